@@ -1,6 +1,7 @@
 """The course of a check, from a statement that has been read to its verdict."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import sympy as sp
 
@@ -8,6 +9,7 @@ from fishlib.proof._cases.judging import Evidence, between
 from fishlib.proof._cases.model import Case, Ranges
 from fishlib.proof._cases.testing import Tester
 from fishlib.proof._derivation import Line, followed
+from fishlib.proof._groundwork import Groundwork
 from fishlib.proof._premises.claim import Claim
 from fishlib.proof._printing.printer import latex
 from fishlib.proof._proving import (
@@ -41,7 +43,7 @@ def course(
     derived: sp.Basic | None = None,
 ) -> Formula:
     """Give `draft` the verdict that was asked for, or raise. Without `by_numbers`, prove it."""
-    name = draft.id or "the claim"
+    name, shared = draft.id or "the claim", Groundwork()
 
     # 1. Refuse a claim that says nothing new.
     if verdict != "false":
@@ -49,14 +51,14 @@ def course(
             require_substance(draft, name, given)
 
     # 2. Follow its steps, if it has any. Each line goes through stages 3 to 5 by itself.
-    worked, last = followed(draft, given, seconds) if draft.steps else (None, None)
+    worked, last = followed(draft, given, shared, seconds) if draft.steps else (None, None)
     if worked:
         given = [formula for formula in given if formula.id in worked.credit.origins]
 
     with time_limit(name, seconds):
         # 3. Solve the premises, each for one letter.
         claim = _claim(name, draft, given, last)
-        tester = Tester(claim, over)
+        tester = Tester(claim, over) if over else shared.tester(claim)
         require_slopes(claim)
 
         # 4. Look for a counterexample in numbers.
@@ -95,11 +97,12 @@ def course(
 
 def _claim(name: str, draft: Formula, given: Sequence[Formula], last: Line | None) -> Claim:
     """Steps may lead through premises that cannot be solved. The last line then serves for them."""
+    if last is None:
+        return claim_of(name, draft.clauses, given, draft.where)
     try:
-        return claim_of(name, draft.clauses, given, draft.where, any_root=last is not None)
+        solve = partial(last.shared.premises, any_root=True)
+        return claim_of(name, draft.clauses, given, draft.where, solve)
     except UndecidedError:
-        if last is None:
-            raise
         return last.tester(*last.sources).claim
 
 

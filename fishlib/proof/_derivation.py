@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import sympy as sp
 
@@ -11,6 +12,7 @@ from fishlib.proof._algebra.signs import NONZERO
 from fishlib.proof._algebra.zero import is_zero
 from fishlib.proof._cases.counterexamples import Failure
 from fishlib.proof._cases.testing import Tester
+from fishlib.proof._groundwork import Groundwork
 from fishlib.proof._premises.claim import Claim
 from fishlib.proof._premises.pointwise import OPERATORS, at_one_point
 from fishlib.proof._premises.rules import Credit
@@ -36,19 +38,23 @@ class Line:
     before: Formula | None  # the line that it must follow from
     cited: tuple[Formula, ...]
     where: tuple[Clause, ...]
+    shared: Groundwork
 
     def claim(self, *given: Formula) -> Claim:
-        return claim_of(self.name, self.clauses, given, self.where)
+        return claim_of(self.name, self.clauses, given, self.where, self.shared.premises)
 
     def tester(self, *given: Formula) -> Tester:
-        return Tester(claim_of(self.name, self.clauses, given, self.where, any_root=True))
+        solve = partial(self.shared.premises, any_root=True)
+        return self.shared.tester(claim_of(self.name, self.clauses, given, self.where, solve))
 
     @property
     def sources(self) -> tuple[Formula, ...]:
         return (*([self.before] if self.before else []), *self.cited)
 
 
-def followed(draft: Formula, given: Sequence[Formula], seconds: float) -> tuple[Proof, Line]:
+def followed(
+    draft: Formula, given: Sequence[Formula], shared: Groundwork, seconds: float
+) -> tuple[Proof, Line]:
     """Prove a formula through its steps. Return the proof, and the line that concludes it."""
     name, steps = draft.id or "the claim", list(draft.steps)
     if not steps[-1].is_result:
@@ -64,6 +70,7 @@ def followed(draft: Formula, given: Sequence[Formula], seconds: float) -> tuple[
             None if step.continues or not results else results[-1],
             (*(results[n - 1] for n in lines_cited(step.reason)), *premises),
             where,
+            shared,
         )
         try:
             with time_limit(line.name, seconds):
@@ -169,7 +176,9 @@ def _holds(line: Line, sources: Sequence[Formula]) -> bool | None:
 
 def _proof(line: Line, tester: Tester | None) -> Proof:
     """Try the line as a rearrangement, then with its operators as letters, then in full."""
-    for source in line.sources:
+    for source in line.sources if _is_one_equation(line.clauses) else ():
+        if not _is_one_equation(source.clauses):
+            continue
         with suppress(UndecidedError, StatementError):
             claim = line.claim(*(other for other in line.sources if other is not source))
             if _is_rearranged(claim, source):
@@ -186,6 +195,10 @@ def _proof(line: Line, tester: Tester | None) -> Proof:
         raise
 
 
+def _is_one_equation(clauses: Sequence[Clause]) -> bool:
+    return [sign for clause in clauses for sign in clause.signs] == ["="]
+
+
 def _is_rearranged(claim: Claim, source: Formula) -> bool:
     """Say whether a line is an earlier equation, times something that is not infinite."""
     links = [each for clause in source.clauses for k in clause.links() for each in k.instances()]
@@ -195,8 +208,10 @@ def _is_rearranged(claim: Claim, source: Formula) -> bool:
     if sp.count_ops(old) + sp.count_ops(new) > _LARGEST or is_zero(old):
         return False
     kept = [base for base, power in factors(new) if power > 0]
-    lost = [base for base, power in factors(old) if power > 0 and not {base, -base} & {*kept}]
-    return all(claim.premises.known.shows(base, NONZERO) for base in lost)
+    live = [base for base, power in factors(old) if power > 0]
+    lost = [base for base in live if not {base, -base} & {*kept}]
+    # One of the factors is zero, so it is no use asking whether all can be spared.
+    return lost != live and all(claim.premises.known.shows(base, NONZERO) for base in lost)
 
 
 def _shares_a_part(line: Line, earlier: Line) -> bool:

@@ -1,10 +1,13 @@
 """Factor an expression in which exponentials and powers stand for letters of their own."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache
 from math import lcm
 
 import sympy as sp
+
+from fishlib.proof._statements.trees import blanks
 
 _HIGHEST_DEGREE = 24  # exp(x/5000) beside exp(x) would make a polynomial that nobody can factor
 _LARGEST = 600  # operations
@@ -24,12 +27,17 @@ def factors(expr: sp.Expr) -> tuple[tuple[sp.Expr, int], ...]:
     if not expr.is_Add:
         return ((expr, 1),)
     rational, meanings = as_rational(expr)
+    return _gathered([(base.xreplace(meanings), power) for base, power in _of_ratio(rational)])
+
+
+@lru_cache(maxsize=4096)
+def _of_ratio(rational: sp.Expr) -> tuple[tuple[sp.Expr, int], ...]:
     found = []
     for part, side in zip(sp.together(rational).as_numer_denom(), (1, -1), strict=True):
         for factor in sp.Mul.make_args(sp.factor(part)):
             base, power = factor.as_base_exp() if factor.is_Pow else (factor, 1)
-            found.append((base.xreplace(meanings), side * int(power)))
-    return _gathered(found)
+            found.append((base, side * int(power)))
+    return tuple(found)
 
 
 def _gathered(pairs: list[tuple[sp.Expr, int]]) -> tuple[tuple[sp.Expr, int], ...]:
@@ -46,13 +54,14 @@ def as_rational(expr: sp.Expr) -> tuple[sp.Expr, dict[sp.Dummy, sp.Expr]]:
     exp(x) and exp(-x/2) become z² and 1/z, so that the algebra sees how they are related.
     """
     counts: dict[Power, list[sp.Rational]] = {}
+    spare = blanks(expr)
 
     def note(power: Power, count: sp.Rational) -> sp.Expr:
         counts.setdefault(power, []).append(count)
-        return sp.Dummy()
+        return next(spare)
 
     _rewritten(expr, note)
-    letters: dict[sp.Expr, sp.Dummy] = {}
+    letters: dict[sp.Expr, sp.Dummy] = defaultdict(blanks(expr).__next__)
 
     def name(power: Power, count: sp.Rational) -> sp.Expr:
         unit = sp.Rational(1, lcm(*(c.q for c in counts[power])))
@@ -60,7 +69,7 @@ def as_rational(expr: sp.Expr) -> tuple[sp.Expr, dict[sp.Dummy, sp.Expr]]:
             unit = sp.gcd(counts[power]) if len(counts[power]) > 1 else abs(count)
             unit = abs(count if max(map(abs, counts[power])) > _HIGHEST_DEGREE * unit else unit)
         meaning = power[0] ** (abs(unit) * power[1])
-        return letters.setdefault(meaning, sp.Dummy()) ** (count / abs(unit))
+        return letters[meaning] ** (count / abs(unit))
 
     return _rewritten(expr, name), {letter: meaning for meaning, letter in letters.items()}
 

@@ -13,6 +13,7 @@ import sympy as sp
 from fishlib.proof._algebra.factors import as_rational, factors
 from fishlib.proof._algebra.sampling import sampled_signs
 from fishlib.proof._algebra.solving import solved_for
+from fishlib.proof._statements.trees import blanks
 
 Signs = frozenset[int]
 POSITIVE, ZERO, NEGATIVE = (frozenset([sign]) for sign in (1, 0, -1))
@@ -119,7 +120,7 @@ def _of_factor(expr: sp.Expr, depth: int) -> Signs:
 
 def linear_in(node: sp.Expr, expr: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
     """Return a and b such that `expr` is a + b·node."""
-    plain = expr.xreplace({node: (z := sp.Dummy())})
+    plain = expr.xreplace({node: (z := next(blanks(expr)))})
     if not plain.is_polynomial(z) or (slope := sp.expand(plain.diff(z))).has(z):
         return None
     return plain.xreplace({z: sp.S.Zero}), slope

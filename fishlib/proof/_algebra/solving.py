@@ -6,7 +6,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from fishlib.proof._algebra.zero import is_zero
-from fishlib.proof._statements.trees import BINDERS
+from fishlib.proof._statements.trees import BINDERS, blanks
 
 Test = Callable[[sp.Expr], bool | None]
 
@@ -26,7 +26,7 @@ def solution(
     unknown: sp.Expr, residual: sp.Expr, is_positive: Test = lambda expr: expr.is_positive
 ) -> Solution | None:
     """Solve ``residual = 0`` if it is linear in `unknown`, or in one exp, log or power of it."""
-    z = sp.Dummy()
+    z = next(blanks(residual))
     plain = residual.xreplace({unknown: z})
     if any(node.has(z) for node in plain.atoms(*BINDERS, sp.Limit, sp.Derivative, sp.Subs)):
         return None
@@ -46,7 +46,7 @@ def _inverted(unknown: sp.Expr, residual: sp.Expr, is_positive: Test) -> Solutio
         if (
             node == unknown
             or not node.has(unknown)
-            or residual.xreplace({node: sp.Dummy()}).has(unknown)
+            or residual.xreplace({node: next(blanks(residual))}).has(unknown)
         ):
             continue
         if (outer := solution(node, residual, is_positive)) is None:

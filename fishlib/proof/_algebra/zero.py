@@ -1,12 +1,13 @@
 """Decide whether an expression is identically zero. A "no" only means "could not show it"."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from fishlib.proof._statements.trees import BINDERS, JUMPS, dummy, outermost, unshared
+from fishlib.proof._statements.trees import BINDERS, JUMPS, blanks, dummy, outermost, unshared
 from fishlib.proof.errors import UndecidedError
 
 
@@ -139,7 +140,7 @@ def renumbered(*args: sp.Basic) -> sp.Expr:
 
 def masked(expr: sp.Expr, *, powers: bool = False) -> tuple[sp.Expr, dict[sp.Dummy, sp.Expr]]:
     """Hide integrals, sums and limits, and on request denominators and roots, behind dummies."""
-    masks: dict[sp.Expr, sp.Dummy] = {}
+    masks: dict[sp.Expr, sp.Dummy] = defaultdict(blanks(expr).__next__)
 
     def hide(node: sp.Basic) -> sp.Basic:
         if (
@@ -151,7 +152,7 @@ def masked(expr: sp.Expr, *, powers: bool = False) -> tuple[sp.Expr, dict[sp.Dum
             node = sp.Pow(multiplied_out(node.base), sp.expand(node.exp))
         elif not isinstance(node, (*BINDERS, sp.Limit, sp.Derivative, sp.Subs)):
             return node.func(*map(hide, node.args)) if node.args else node
-        return masks.setdefault(node, sp.Dummy())
+        return masks[node]
 
     return hide(expr), {mask: node for node, mask in masks.items()}
 

@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable
 from functools import lru_cache
+from types import CodeType
 from typing import Any, Protocol, cast
 
 import mpmath
@@ -126,8 +127,14 @@ def straight_line(expr: sp.Expr, compiled: Callable[[sp.Expr], Program]) -> Prog
 
     result = name_of(expr)
     opening = f"def program(values):\n    values.spend({cost + 2 * len(lines)})\n"
-    exec(f"{opening}{''.join(lines)}    return {result}", held)
+    exec(_code(f"{opening}{''.join(lines)}    return {result}"), held)
     return cast(Program, held["program"])
+
+
+@lru_cache(maxsize=4096)
+def _code(source: str) -> CodeType:
+    """Formulas of one shape have one source."""
+    return compile(source, "<string>", "exec")
 
 
 @lru_cache(maxsize=200)

@@ -47,9 +47,17 @@ class Failure(Exception):
     """A goal fails in a case. There is no counterexample if the numbers were only stand-ins."""
 
     def __init__(
-        self, goal: Link, example: Counterexample | None, find_hint: Callable[[], str] = str
+        self,
+        goal: Link,
+        find_example: Callable[[], Counterexample] | None,
+        find_hint: Callable[[], str] = str,
     ) -> None:
-        self.goal, self.example, self._find_hint = goal, example, find_hint
+        self.goal, self._find_example, self._find_hint = goal, find_example, find_hint
+
+    @cached_property
+    def example(self) -> Counterexample | None:
+        """The simplest case in which it fails. It is sought only when read."""
+        return self._find_example() if self._find_example else None
 
     @cached_property
     def hint(self) -> str:

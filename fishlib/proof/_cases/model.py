@@ -1,6 +1,8 @@
 """Find cases of the premises: ordinary ones, the corners of the ranges, and far ones."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import combinations, cycle, islice, product, takewhile
 from random import Random
 from typing import NamedTuple
@@ -13,6 +15,7 @@ from fishlib.proof._cases.drawing import Ranges, span_of
 from fishlib.proof._cases.gaps import NoValue
 from fishlib.proof._cases.marks import Kind, Mark, is_costly
 from fishlib.proof._cases.setting import Setting
+from fishlib.proof._fields.stand_ins import Sketch
 from fishlib.proof._statements.relations import Link
 from fishlib.proof.errors import VacuousError
 
@@ -31,25 +34,56 @@ class Effort(NamedTuple):
     work: int
 
 
+class _Draw:
+    """An ordinary case as it was drawn, and the first premise that it breaks."""
+
+    def __init__(self, model: Setting, seed: int) -> None:
+        self.case = Case(model, seed)
+        self.broken = next(self.case.broken(), None)
+
+    @cached_property
+    def repair(self) -> tuple[Case | None, int]:
+        """The case moved until it breaks none, if it can be, and the work that this took."""
+        case, before = self.case, self.case.model.work
+        return landmarks.repaired(case, Random(case.seed)), case.model.work - before
+
+
 class Model(Setting):
     """The source of cases."""
+
+    def sketched(self, sketch: Sketch) -> "Model":
+        """Return the model of the same premises in which stand-ins take the place of integrals."""
+        if sketch not in self._sketches:
+            other = self._sketches[sketch] = Model(self.premises, self.ranges, self.supplied)
+            other.sketch, other._sketches = sketch, self._sketches
+        return self._sketches[sketch]
+
+    @cached_property
+    def _sketches(self) -> dict[Sketch, "Model"]:
+        return {self.sketch: self}
+
+    @cached_property
+    def _draws(self) -> dict[int, _Draw]:
+        return {}
 
     def cases(self, count: int) -> Iterator[Case]:
         """Yield up to `count` ordinary cases in which every premise holds."""
         found, lucky, wasted, obstacle = 0, 0, 0, None
         lemmas = [fact.link for fact in self.premises.lemmas]
         for seed in range(200 + 50 * count):
-            case: Case | None = (drawn := Case(self, seed))
-            if broken := next(drawn.broken(), None):
+            # Under a ceiling on work, a good case may seem broken, so that one is not kept.
+            draws = self._draws if self.ceiling == math.inf else {}
+            draw = draws.get(seed) or draws.setdefault(seed, _Draw(self, seed))
+            case: Case | None = draw.case
+            if broken := draw.broken:
                 obstacle, case = broken, None
                 # An unsolved equation must be an identity. Cases that meet it by chance are freaks.
-                if broken.subject in lemmas and _misses(drawn, lemmas):
+                if broken.subject in lemmas and _misses(draw.case, lemmas):
                     found = 0
                     break
                 if seed >= _PATIENCE + 40 * lucky and wasted < _MOST_WASTED:
-                    before = self.work
-                    case = landmarks.repaired(drawn, Random(seed))
-                    wasted += self.work - before + 10_000 if case is None else 0
+                    case, work = draw.repair
+                    wasted += work + 10_000 if case is None else 0
             lucky += not broken
             if case is not None:
                 yield case

@@ -23,13 +23,15 @@ WITHOUT_PROOF = Effort(6, 1_000_000)
 class Search:
     """Finds cases of a claim's premises."""
 
-    def __init__(self, claim: Claim, over: Ranges | None = None) -> None:
+    def __init__(
+        self, claim: Claim, over: Ranges | None = None, *, model: Model | None = None
+    ) -> None:
         self.claim, self.name, self.premises = claim, claim.name, claim.premises
         if strangers := [str(s) for s in over or {} if claim.letters.get(str(s)) != s]:
             raise StatementError(
                 f"{self.name}: over names {strangers[0]}, which is in no formula here"
             )
-        self.model = Model(self.premises, over)
+        self.model = model or Model(self.premises, over)
         self.restricted = [side for bound in self.premises.bounds for side in bound.link.sides]
         self._sides = list(dict.fromkeys(sides_of(*claim.goals)))
 

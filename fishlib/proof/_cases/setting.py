@@ -3,20 +3,21 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef, FunctionClass
 
 from fishlib.proof._cases.drawing import Ranges, Span, allows, declared_span, span_of
-from fishlib.proof._cases.marks import Kind, Mark, letters_in, marks_in
+from fishlib.proof._cases.marks import Kind, Mark, is_costly, letters_in, marks_in
 from fishlib.proof._fields.stand_ins import Sketch, random_field, sketched
 from fishlib.proof._premises.elimination import Premises
 from fishlib.proof._statements.letters import variables_in
 from fishlib.proof._statements.rectangle import Field
 from fishlib.proof._statements.relations import Link
 from fishlib.proof._statements.rule import Rule
+from fishlib.proof._statements.trees import rebuilt
 from fishlib.proof.errors import StatementError
 
 TIME = sp.Symbol("_time")
@@ -50,6 +51,8 @@ class Setting:
         supplied: Mapping[FunctionClass, Callable[..., float]] | None = None,
     ) -> None:
         self.premises, self.supplied = premises, supplied or {}
+        # A function goes by its name in the inner loops, since sympy is slow to hash one.
+        self.steps = {function.name: step for function, step in premises.steps.items()}
         self.ranges = {symbol: span_of(symbol, span) for symbol, span in (ranges or {}).items()}
         self.sketch: Sketch = None
         self.work = 0  # in operations on floats, so that a budget means the same on any machine
@@ -67,32 +70,35 @@ class Setting:
         finally:
             self.ceiling = outer
 
-    def use_sketch(self, sketch: Sketch) -> None:
-        self.sketch, self._prepared = sketch, {}
-        vars(self).pop("requirements", None)
-
     def prepared(self, expr: sp.Expr) -> sp.Expr:
         """Apply the premises, and put a concrete function in place of each arbitrary one."""
         if expr not in self._prepared:
             with self.premises.crediting():  # what the numbers use is no part of a proof
-                concrete = self.premises.reduce(expr).replace(self.is_arbitrary, self.sample)
-            concrete = concrete.replace(
-                lambda e: isinstance(e, sp.Derivative | sp.Subs), lambda e: e.doit(deep=False)
-            )
-            self._prepared[expr] = sketched(concrete, self.sketch)
+                concrete = self._concrete(self.premises.reduce(expr))
+            self._prepared[expr] = sketched(_without_slopes(concrete), self.sketch)
         return self._prepared[expr]
+
+    def _concrete(self, expr: sp.Expr) -> sp.Expr:
+        if not is_costly(expr):
+            return expr
+        if (expr, "concrete") not in self._prepared:
+            term = rebuilt(expr, map(self._concrete, expr.args))
+            self._prepared[expr, "concrete"] = (
+                self.sample(term) if self.is_arbitrary(term) else term
+            )
+        return self._prepared[expr, "concrete"]
 
     def start(self, function: FunctionClass, position: int) -> sp.Tuple:
         """Return a point at which a function starts, and its value there or a symbol for it."""
-        if (function, position) not in self._prepared:
+        if (function.name, position) not in self._prepared:
             with self.premises.crediting():
                 points = self.premises.starts(function)
             if points:
                 found = self.prepared(points[position]), self.prepared(function(points[position]))
             else:
                 found = sp.Integer(position), sp.Symbol(f"{function}({position})", positive=True)
-            self._prepared[function, position] = sp.Tuple(*found)
-        return self._prepared[function, position]
+            self._prepared[function.name, position] = sp.Tuple(*found)
+        return self._prepared[function.name, position]
 
     def system(self, function: FunctionClass) -> sp.Tuple:
         """Return the ODEs that are solved with one: calls at `TIME`, their symbols, rates."""
@@ -106,8 +112,9 @@ class Setting:
         return self._prepared[function, "system"]
 
     def is_arbitrary(self, term: sp.Basic) -> bool:
-        known = term.func in self.premises.steps or term.func in self.supplied
-        return isinstance(term, AppliedUndef) and not known
+        return isinstance(term, AppliedUndef) and not (
+            term.func in self.premises.steps or term.func in self.supplied
+        )
 
     def shape(self, term: AppliedUndef) -> sp.Expr:
         """Return a wave with random coefficients."""
@@ -203,3 +210,9 @@ class Setting:
     def may_take(self, symbol: sp.Symbol, number: float) -> bool:
         low, high = self.span(symbol)
         return low <= number <= high and allows(symbol, number)
+
+
+@lru_cache(maxsize=20_000)
+def _without_slopes(expr: sp.Expr) -> sp.Expr:
+    expr = rebuilt(expr, map(_without_slopes, expr.args))
+    return expr.doit(deep=False) if isinstance(expr, sp.Derivative | sp.Subs) else expr

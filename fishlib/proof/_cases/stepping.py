@@ -31,9 +31,9 @@ class Stepper(dict[sp.Symbol, float]):
         self.is_far = False  # from the ordinary values, so that floats are less to be trusted
         self.ceiling = math.inf  # the model's count of work at which an evaluation is given up
         self._accuracy = 1e-12
-        self._paths: dict[tuple[FunctionClass, bool], tuple[float, Callable[[float], float]]] = {}
-        self._terms: dict[FunctionClass, list[float]] = {}
-        self._blow_ups: dict[tuple[FunctionClass, bool], float] = {}
+        self._paths: dict[tuple[str, bool], tuple[float, Callable[[float], float]]] = {}
+        self._terms: dict[str, list[float]] = {}
+        self._blow_ups: dict[tuple[str, bool], float] = {}
 
     def __missing__(self, symbol: sp.Symbol) -> float:
         self[symbol] = drawing.usual(symbol, self.model.ranges.get(symbol), self.seed)
@@ -71,7 +71,7 @@ class Stepper(dict[sp.Symbol, float]):
         """Evaluate a function that the caller supplied, or that an ODE or a recurrence defines."""
         if self.model.supplied and (supplied := self.model.supplied.get(function)):
             return float(supplied(*arguments))
-        if (step := self.model.premises.steps.get(function)) is None:
+        if (step := self.model.steps.get(function.name)) is None:
             raise NoValue(f"the premises define {function} in a circle")
         if step.is_differential:
             return self._on_path(function, *arguments)
@@ -90,7 +90,7 @@ class Stepper(dict[sp.Symbol, float]):
 
     def recurrence(self, function: FunctionClass) -> Recurrence | None:
         model = self.model
-        if (step := model.premises.steps.get(function)) is None or step.is_differential:
+        if (step := model.steps.get(function.name)) is None or step.is_differential:
             return None
         starts = [model.start(function, position) for position in range(step.order)]
         terms = [first for _, first in starts]
@@ -106,9 +106,9 @@ class Stepper(dict[sp.Symbol, float]):
         if (place := index - first) < 0 or place != round(place):
             raise NoValue(f"{function} has no term {index:g}")
         self.spend(150)
-        terms = self._terms.setdefault(function, [])
+        terms = self._terms.setdefault(function.name, [])
         if len(terms) <= place:
-            step = self.model.premises.steps[function]
+            step = self.model.steps[function.name]
             order, program = step.order, floats.compiled(self.model.prepared(step.value))
             advance = floats.bound(step.variable, program, self)
             while (known := len(terms)) <= floats.indices(0, place)[-1]:
@@ -124,22 +124,20 @@ class Stepper(dict[sp.Symbol, float]):
         if time == start:
             return first
         self.spend(_SLOPE_COST)
-        reached, path = self._paths.get((function, time > start), (start, None))
+        reached, path = self._paths.get((function.name, time > start), (start, None))
         if path is None or abs(time - start) > abs(reached - start):
             # At least doubling the span keeps quadrature from solving again at every node.
             further = start + 2 * (time - start)
             try:
-                is_allowed = (
-                    further > 0 or not self.model.premises.steps[function].variable.is_positive
-                )
+                is_allowed = further > 0 or not self.model.steps[function.name].variable.is_positive
                 self._integrate(function, start, further if is_allowed else time)
             except NoValue:
                 self._integrate(function, start, time)
-            path = self._paths[function, time > start][1]
+            path = self._paths[function.name, time > start][1]
         return path(time)
 
     def _require_finite(self, function: FunctionClass, start: float, end: float) -> None:
-        time = self._blow_ups.get((function, end > start), math.inf)
+        time = self._blow_ups.get((function.name, end > start), math.inf)
         if abs(time - start) < abs(end - start):
             raise NoValue(f"the solution for {function} blows up at {time:.4g}")
 
@@ -183,15 +181,17 @@ class Stepper(dict[sp.Symbol, float]):
                 for was, size, speed in zip(first, numbers, speeds, strict=True):
                     is_steep = abs(speed * (now - start)) > 1e10 * abs(size)
                     if is_steep and abs(size) > 1e3 * max(abs(was), 1):
-                        self._blow_ups[function, end > start] = now
+                        self._blow_ups[function.name, end > start] = now
                         self._require_finite(function, start, end)
                 raise short
             legs.append(leg)
             state = list(leg(b))
         legs, inner = legs if start < end else legs[::-1], cuts[1:-1]
         for place, each in enumerate(system):
-            if abs(end - start) > abs(self._paths.get((each, end > start), (start,))[0] - start):
-                self._paths[each, end > start] = end, _component(legs, inner, place)
+            if abs(end - start) > abs(
+                self._paths.get((each.name, end > start), (start,))[0] - start
+            ):
+                self._paths[each.name, end > start] = end, _component(legs, inner, place)
 
 
 def _component(

@@ -37,13 +37,13 @@ class Tester(Search):
             sides, *(self.premises.reduce(r.value) for r in self.premises.behind(sides))
         )
         if self.claim.is_formal or any(part.has(Field) for part in behind.atoms(sp.Integral)):
-            self.model.use_sketch("everything" if self.claim.is_formal else "areas")
+            self.model = self.model.sketched("everything" if self.claim.is_formal else "areas")
             cases = self.cases(8)
             if not (failure := self.failure(cases, TOLERANCE)):
                 return cases
             if self.claim.is_formal:
                 raise Failure(failure[0], None)
-            self.model.use_sketch(None)
+            self.model = self.model.sketched(None)
         cases = self.cases(3 if behind.has(Field) else 8)
         self.require_true(cases)
         self.require_true(self.far_cases(cases, self.effort()))
@@ -90,7 +90,7 @@ class Tester(Search):
                 lacking = [side for side in (goal.left, goal.right) if side in gaps]
                 truths.append(None if lacking else case.truth(goal, tolerance))
                 if truths[-1] is False and not self._is_at_a_kink(goal, case, tolerance):
-                    example = self.counterexample(goal, case, tolerance)
+                    example = partial(self.counterexample, goal, case, tolerance)
                     raise Failure(goal, example, partial(hint_for, self, goal, case, tolerance))
                 if len(lacking) == 1 and not refusal and is_real(case, lacking[0], gaps):
                     refusal = self._refusal(case, gaps[lacking[0]])
@@ -163,8 +163,7 @@ class Tester(Search):
             and fact.link.right.is_Symbol
             and not variables_in(fact.link.right)
         ]
-        free = Model(Premises([*self.premises.bounds, *constant]))
-        free.use_sketch(self.model.sketch)
+        free = Model(Premises([*self.premises.bounds, *constant])).sketched(self.model.sketch)
         ratios = []
         for case in free.cases(8):
             with suppress(NoValue, ProofError):

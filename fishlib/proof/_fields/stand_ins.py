@@ -27,6 +27,7 @@ def random_field(term: Field) -> sp.Expr:
     return flat + shape * rate**order * sp.sin(phase + rate * time + turn)
 
 
+@lru_cache(maxsize=4096)
 def sketched(expr: sp.Expr, sketch: Sketch) -> sp.Expr:
     """Let one point stand for an integral, and three terms for a series.
 

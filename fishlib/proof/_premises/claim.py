@@ -1,6 +1,6 @@
 """A claim together with its premises: what the numbers test and the symbols prove."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -10,6 +10,8 @@ from fishlib.proof._premises.elimination import Premises
 from fishlib.proof._premises.facts import Fact
 from fishlib.proof._statements.letters import variables_in
 from fishlib.proof._statements.relations import Clause, Link, letters, sides_of
+
+Solver = Callable[[Sequence[Fact]], Premises]
 
 
 class Claim:
@@ -29,13 +31,13 @@ class Claim:
     """
 
     def __init__(
-        self, name: str, clauses: Sequence[Clause], facts: Sequence[Fact], *, any_root: bool = False
+        self, name: str, clauses: Sequence[Clause], facts: Sequence[Fact], solve: Solver = Premises
     ) -> None:
         self.name = name
         self.written = [link for clause in clauses for link in clause.links()]
         self.stated = [each for link in self.written for each in link.instances()]
         self.letters = letters(sides_of(*self.stated, *(fact.link for fact in facts)).args)
-        self.premises = premises = Premises(facts, any_root=any_root)
+        self.premises = premises = solve(facts)
         with premises.crediting() as self.credit:
             self._fields = {k: diffusion.unknown_of(k.evaluated(), premises) for k in self.written}
             self.goals = [goal for link in self.written for goal in self.goals_of(link, link)]

@@ -35,6 +35,7 @@ class Premises(Rules):
         """With `any_root`, one root of several is taken, which gives cases but no proof."""
         self.facts, self._any_root = list(facts), any_root
         super().__init__()
+        self.had_a_choice = False  # of roots, so that `any_root` may have mattered
         self.slopes: dict[FunctionClass, FunctionClass] = {}  # f' for an f of higher order
         self._implied: list[Bound] = []
         self.bounds = [fact for fact in self.facts if fact.link.sign != "="]
@@ -62,7 +63,8 @@ class Premises(Rules):
     @cached_property
     def known(self) -> Known:
         """What the premises say about signs."""
-        return known_from(self.facts, self._implied, self)
+        with self.crediting():  # a bound is credited where it is used
+            return known_from(self.facts, self._implied, self)
 
     def _solved(self) -> Iterator[Fact]:
         """Solve the first fact that can be, by easy means if any fact allows them."""
@@ -128,6 +130,7 @@ class Premises(Rules):
             if hard and is_zero(form):
                 return False
             factors = live_factors(form, known)
+            self.had_a_choice |= len(factors) > 1
             if len(factors) > 1 and not self._any_root:
                 raise _Choice(f"{fact.link} holds if any of {factors} is zero; say which")
             for equation in factors:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 
-from fishlib.proof._premises.claim import Claim
-from fishlib.proof._premises.facts import facts_of
+from fishlib.proof._premises.claim import Claim, Solver
+from fishlib.proof._premises.elimination import Premises
+from fishlib.proof._premises.facts import Fact, facts_of
 from fishlib.proof._records.formula import Formula
 from fishlib.proof._records.wording import label_of
 from fishlib.proof._statements.relations import Clause, Link, letters_of
@@ -19,32 +21,36 @@ def claim_of(
     clauses: Sequence[Clause],
     given: Sequence[Formula],
     where: Sequence[Clause],
-    *,
-    any_root: bool = False,
+    solve: Solver = Premises,
 ) -> Claim:
     """Set a claim beside the facts that its conditions and its premises give."""
     require_usable(name, given)
-    facts = list(facts_of((), conditions=where))
+    facts = list(_facts_of((), conditions=tuple(where)))
     known = letters_of(clauses, where, *(f.clauses + f.conditions for f in given))
     for formula in given:
         is_derived = formula.verdict != "definition" and "restored" not in formula.evidence
-        facts += facts_of(
+        facts += _facts_of(
             formula.clauses,
             formula.id,
             conditions=formula.conditions,
             is_derived=is_derived,
             is_signed=formula.evidence.get("signed", False) or "tolerance" in formula.evidence,
             is_partial="provided" in formula.evidence,
-            pinned=[
+            pinned=tuple(
                 known[x]
                 for x in formula.evidence.get("pinned", [])
                 if x in known and isinstance(known[x], sp.Symbol)
-            ],
+            ),
         )
     # An equation that two premises share is credited to the first.
     first = {fact.link: fact for fact in reversed(facts)}
     facts = [f for f in dict.fromkeys(facts) if f.link.sign != "=" or first[f.link] == f]
-    return Claim(name, clauses, facts, any_root=any_root)
+    return Claim(name, clauses, facts, solve)
+
+
+@lru_cache(maxsize=1024)
+def _facts_of(*arguments: Any, **options: Any) -> tuple[Fact, ...]:
+    return tuple(facts_of(*arguments, **options))
 
 
 def require_usable(name: str, given: Sequence[Formula]) -> None:

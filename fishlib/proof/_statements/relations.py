@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -53,8 +54,13 @@ class Link(NamedTuple):
         return self.sign.replace("<", ">"), frozenset([gap, -gap] if self.sign == "=" else [gap])
 
     def __str__(self) -> str:
-        left, sign, right = self.evaluated()
-        return f"{left} {sign} {right}"
+        return _as_text(self)
+
+
+@lru_cache(maxsize=4096)
+def _as_text(link: Link) -> str:
+    left, sign, right = link.evaluated()
+    return f"{left} {sign} {right}"
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """Expressions as an author writes them: sympy trees with nothing sorted or simplified."""
 
+from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache, partial
+from itertools import count
 from typing import Any
 
 import sympy as sp
@@ -39,6 +41,11 @@ def _unsorted(head: Any, args: tuple[sp.Basic, ...]) -> sp.Basic:
     if head in (sp.And, sp.Or):
         node._argset = frozenset(args)
     return node
+
+
+def rebuilt(node: sp.Basic, args: Iterable[sp.Basic]) -> sp.Basic:
+    """Give a node new arguments. If none has changed, sympy is spared evaluating it again."""
+    return node if (new := tuple(args)) == node.args else node.func(*new)
 
 
 def evaluated(
@@ -151,6 +158,20 @@ def dummy(x: sp.Symbol, ends: list[sp.Expr], whole: bool | None = None) -> sp.Du
     """Return a fresh letter to run between `ends`: upwards by ones, if it is `whole`."""
     facts = _facts(ends, bool(x.is_integer) if whole is None else whole)
     return sp.Dummy(x.name, **dict.fromkeys(facts, True))
+
+
+def blanks(expr: sp.Basic) -> Iterator[sp.Dummy]:
+    """Yield letters of which nothing is known, and which are not in `expr`.
+
+    They come from one stock, since a new letter would make sympy work everything out afresh.
+    """
+    taken = expr.atoms(sp.Dummy)
+    yield from (letter for letter in map(_blank, count()) if letter not in taken)
+
+
+@cache
+def _blank(number: int) -> sp.Dummy:
+    return sp.Dummy(f"Dummy_{number:04}")
 
 
 def _facts(ends: list[sp.Expr], whole: bool) -> list[str]:
