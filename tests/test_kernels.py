@@ -13,6 +13,8 @@ from tools.warm_kernels import Forked
 
 PROBES = {
     "import tools.simulated": "ModuleNotFoundError",
+    "import fishlib; fishlib.proof": "AttributeError",
+    "from fishlib import proof; assert proof is fishlib.proof and callable(proof.published)": None,
     "import matplotlib; matplotlib.pyplot": "AttributeError",
     "matplotlib.figure": "AttributeError",
     "import matplotlib.figure; matplotlib.figure.Figure": None,

@@ -1,8 +1,8 @@
 """A pytest plugin that forks each notebook's kernel from a process with the libraries loaded.
 
 Importing them is a third of a chapter's time. Each kernel is still a new process that has run no
-cell and has not seen fishlib, and `_as_if_new` hides what the fork would give away. The book's
-build starts its kernels in the ordinary way.
+cell and no check, and `_as_if_new` hides what the fork would give away. The book's build starts
+its kernels in the ordinary way.
 """
 
 import gc
@@ -21,6 +21,15 @@ import pytest
 from jupyter_client.provisioning import local_provisioner
 
 LIBRARIES = [
+    __name__,
+    "fishlib.cohort",  # but not `plotting` or `sliders`, which need matplotlib to be in sight
+    "fishlib.data",
+    "fishlib.depletion",
+    "fishlib.production",
+    "fishlib.proof",
+    "fishlib.recruitment",
+    "fishlib.selfcheck",
+    "ipykernel.debugger",
     "ipykernel.kernelapp",
     "matplotlib.pyplot",
     "pandas",
@@ -114,6 +123,7 @@ def _as_if_new(path: list[str]) -> None:
     loaded = list(sys.modules)
     later = loaded[loaded.index("matplotlib") :]
     sys.meta_path.insert(0, _Unimported([n for n in later if n.startswith("matplotlib.")]))
+    sys.meta_path.insert(0, _Unimported([n for n in loaded if n.rpartition(".")[0] == "fishlib"]))
 
 
 def _serve(
