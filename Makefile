@@ -23,7 +23,7 @@ test: $(READY)
 	$(BIN)/pytest --nbval --nbval-current-env -n auto --dist loadscope -q -m "not tooling"
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/mypy --num-workers auto
 
 browser-test: book
 	$(BIN)/python -m tools.browser

@@ -145,7 +145,8 @@ def _converted(
         yield new_markdown_cell(plain.markdown(cell.source, chapter, links=links))
         return
     source = re.sub(r"^from fishlib\.selfcheck import answer\n?", "", cell.source, flags=re.M)
-    new = new_code_cell(source, outputs=deepcopy(cell.outputs))
+    new = new_code_cell(source)
+    new.outputs = deepcopy(cell.outputs)  # set afterwards, since the notebook is validated whole
     if cell.metadata.get("tags") or "jupyter" in cell.metadata:
         new.metadata.update(FOLDED)
     for output in new.outputs:

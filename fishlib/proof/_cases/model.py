@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import combinations, cycle, islice, product, takewhile
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -49,7 +49,14 @@ class _Draw:
 
 
 class Model(Setting):
-    """The source of cases."""
+    """The source of cases. Claims with the same premises may share one."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        # Goals that were tested and held, with the cases and the sketch that they held in.
+        self.passed: dict[tuple[Link, ...], tuple[list[Case], Sketch]] = {}
+        self._sketches: dict[Sketch, Model] = {None: self}
+        self._draws: dict[int, _Draw] = {}
 
     def sketched(self, sketch: Sketch) -> "Model":
         """Return the model of the same premises in which stand-ins take the place of integrals."""
@@ -57,14 +64,6 @@ class Model(Setting):
             other = self._sketches[sketch] = Model(self.premises, self.ranges, self.supplied)
             other.sketch, other._sketches = sketch, self._sketches
         return self._sketches[sketch]
-
-    @cached_property
-    def _sketches(self) -> dict[Sketch, "Model"]:
-        return {self.sketch: self}
-
-    @cached_property
-    def _draws(self) -> dict[int, _Draw]:
-        return {}
 
     def cases(self, count: int) -> Iterator[Case]:
         """Yield up to `count` ordinary cases in which every premise holds."""

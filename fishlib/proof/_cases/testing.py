@@ -32,6 +32,14 @@ class Tester(Search):
 
     def proof_cases(self) -> list[Case]:
         """Test a claim that is about to be proved, and return the cases for its mutants."""
+        goals, passed = tuple(self.claim.goals), self.model.passed
+        if goals not in passed:
+            passed[goals] = self._proof_cases(), self.model.sketch
+        cases, sketch = passed[goals]
+        self.model = self.model.sketched(sketch)
+        return cases
+
+    def _proof_cases(self) -> list[Case]:
         sides = self.premises.reduce(sides_of(*self.claim.goals))
         behind = sp.Tuple(
             sides, *(self.premises.reduce(r.value) for r in self.premises.behind(sides))
