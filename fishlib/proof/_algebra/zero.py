@@ -13,8 +13,22 @@ from fishlib.proof.errors import UndecidedError
 
 def is_zero(expr: sp.Expr) -> bool:
     """Test by exact algebra, in which integrals and sums are only linear."""
+    if _has_a_lone_term(expr):
+        return False
     expr = normal(expr)
     return not expr.has(sp.nan, sp.zoo) and (_cancels(expr) or term_by_term(expr, is_zero))
+
+
+def _has_a_lone_term(expr: sp.Expr) -> bool:
+    """Say whether a term is a letter or a call that no other term holds, as Y is in Y - ∫C."""
+    terms = sp.Add.make_args(expr)
+    for term in terms:
+        _, letter = term.as_coeff_Mul()
+        if letter.is_Symbol or isinstance(letter, AppliedUndef):
+            name = letter if letter.is_Symbol else letter.func
+            if not letter.is_zero and sum(other.has(name) for other in terms) == 1:
+                return True
+    return False
 
 
 @lru_cache(maxsize=4096)
@@ -48,6 +62,7 @@ def derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     return derivative(unshared(expr), x) if isinstance(expr, sp.Integral | sp.Sum) else expr.diff(x)
 
 
+@lru_cache(maxsize=4096)
 def _split(expr: sp.Basic) -> sp.Basic:
     if not expr.has(*BINDERS, sp.Limit):
         return expr

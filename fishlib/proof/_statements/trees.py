@@ -203,11 +203,14 @@ def unshared(expr: sp.Basic, *, signed: bool = True) -> sp.Basic:
 
 def moved(expr: sp.Basic, place: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
     """Put values for letters. A bound variable keeps no sign that it owed to one of them."""
-    place = {x: value for x, value in place.items() if x != value}
-    if not place:
-        return expr
-    signed = all(admits(x, value) for x, value in place.items())
-    return unshared(expr, signed=signed).subs(place, simultaneous=len(place) > 1)
+    moves = tuple((x, value) for x, value in place.items() if x != value)
+    return _moved(expr, moves) if moves else expr
+
+
+@lru_cache(maxsize=4096)
+def _moved(expr: sp.Basic, moves: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> sp.Basic:
+    signed = all(admits(x, value) for x, value in moves)
+    return unshared(expr, signed=signed).subs(dict(moves), simultaneous=len(moves) > 1)
 
 
 def outermost(binder: sp.Expr) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
