@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+# Left to find its own plugins, pytest rewrites the assertions in all of their packages.
+PLUGINS := --disable-plugin-autoload -p nbval -p xdist -p hypothesispytest
 
 # The matrices are small and every core has a job already, so more threads only wait on each other.
 export OPENBLAS_NUM_THREADS ?= 1
@@ -19,11 +21,14 @@ serve: book
 	$(BIN)/python -m tools.serve $(PORT)
 
 # loadscope keeps the cells of one notebook on one core, in order.
+# The first mypy only fills its cache, in the moments when a core is waiting for a kernel.
 test: $(READY)
-	$(BIN)/pytest --nbval --nbval-current-env -n auto --dist loadscope -q -m "not tooling"
+	nice $(BIN)/mypy > /dev/null 2>&1 & \
+	$(BIN)/pytest $(PLUGINS) --nbval --nbval-current-env -n auto --dist loadscope -q -m "not tooling"; \
+	status=$$?; wait; exit $$status
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy --num-workers auto
+	$(BIN)/mypy
 
 browser-test: book
 	$(BIN)/python -m tools.browser

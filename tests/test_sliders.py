@@ -39,6 +39,11 @@ def figure(y=X, note="a line", values=(1, 2), label="y", extra=(), top=3):
     return shown._repr_mimebundle_()[store.MIME_TYPE]
 
 
+@pytest.fixture(scope="module")
+def unchanged():
+    return figure()
+
+
 def moved(digits):
     """Move one value of the last frame by some units of its last stored digit."""
     return X + digits * 10.0 ** -figure()["panels"][0]["y"]["decimals"] * (X[7] == X)
@@ -63,7 +68,7 @@ def test_runs_agree_to_one_unit_of_the_last_digit():
     ],
     ids=lambda change: next(iter(change)),
 )
-def test_any_other_change_is_a_different_figure(change):
-    assert store.agree(figure(**change), figure(**change))
-    assert not store.agree(figure(**change), figure())
-    assert not store.agree(figure(), figure(**change))
+def test_any_other_change_is_a_different_figure(change, unchanged):
+    changed = figure(**change)
+    assert store.agree(changed, figure(**change))
+    assert not store.agree(changed, unchanged) and not store.agree(unchanged, changed)

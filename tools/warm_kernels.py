@@ -126,11 +126,19 @@ def _as_if_new(path: list[str]) -> None:
     sys.meta_path.insert(0, _Unimported([n for n in loaded if n.rpartition(".")[0] == "fishlib"]))
 
 
+def _drawn_only(figure: Any, *_: object, **__: object) -> str:
+    """Draw a figure, to raise what it may. nbval compares no images, so none is laid out."""
+    figure.set_layout_engine("none")
+    figure.draw_without_rendering()
+    return ""
+
+
 def _serve(
     connection: str, folder: str, env: dict[str, str], path: list[str], detached: Event
 ) -> None:
     import matplotlib
     from ipykernel.kernelapp import IPKernelApp
+    from IPython.core import pylabtools
 
     os.setsid()
     detached.set()
@@ -141,6 +149,7 @@ def _serve(
     _as_if_new(path)
     # A kernel asks for this through the environment, which matplotlib has read already.
     matplotlib.rcParams["backend"] = "module://matplotlib_inline.backend_inline"
+    pylabtools.print_figure = _drawn_only  # type: ignore[assignment]
     IPKernelApp.launch_instance(argv=["-f", connection, "--IPKernelApp.log_level=ERROR"])
 
 
