@@ -375,3 +375,10 @@ def test_the_latex_parser_is_imported_only_for_latex():
     program = "from fishlib.proof import *; import sys; define('a', 'x = 2'); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
     assert "sympy" in modules and "pylatexenc" not in modules
+
+
+@pytest.mark.parametrize("text", ["n(x) = a*x; n'(0) = a", "n'(0) = n(x)/x", "n'(0) = n'(x)"])
+def test_a_slope_at_a_point_is_written_in_the_variable_of_its_statement(text):
+    (x, t), n, a = variables("x t"), functions("n"), parameters("a")
+    *_, slope = read(text, dict(x=x, t=t, n=n, a=a))
+    assert slope.sides[0].variables == (x,)

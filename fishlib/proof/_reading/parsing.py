@@ -12,6 +12,7 @@ from fishlib.proof._reading.calculus import Calculus
 from fishlib.proof._reading.names import CONSTANTS, Names, is_function, spelling
 from fishlib.proof._reading.omitted import OMITTED, Arguments
 from fishlib.proof._reading.tokens import CLOSING, Token, ambiguous, tokens_of, with_depths
+from fishlib.proof._statements.letters import variables_in
 from fishlib.proof._statements.trees import build
 
 _MODULES = ("np", "numpy", "math", "sp", "sym", "sympy", "scipy", "special", "linalg", "mpmath")
@@ -239,6 +240,16 @@ class Parser(Calculus):
         (point,) = call.args
         if point.is_Symbol and (point == OMITTED or point.assumptions0.get("variable")):
             return calls.called("Derivative", [call, (point, sp.Integer(order))])
-        x = self.names.variable_of(function)
+        x = self.variable_after(name.replace("'", "")) or self.names.variable_of(function)
         slope = calls.called("Derivative", [build(function, x), (x, sp.Integer(order))])
         return calls.called("Subs", [slope, x, point])
+
+    def variable_after(self, name: str) -> sp.Symbol | None:
+        """Return the x of a name(x) or a name'(x) that this text holds, if x is continuous."""
+        texts = [token.text for token in self.tokens]
+        for place, text in enumerate(texts):
+            if text.replace("'", "") == name and texts[place + 1 : place + 4 : 2] == ["(", ")"]:
+                x = self.names.exact(texts[place + 2])
+                if isinstance(x, sp.Symbol) and variables_in(x) and not x.is_integer:
+                    return x
+        return None

@@ -123,8 +123,8 @@ class _Reading:
             self.lent |= letters([side])
         self.new: dict[sp.Symbol, _Piece] = {}
 
-    def names(self, piece: _Piece) -> Names:
-        return Names(self.scope, self.lent, self.related, tex=piece.tex)
+    def names(self, piece: _Piece, earlier: Sequence[sp.Basic] = ()) -> Names:
+        return Names(self.scope, self.lent, [*self.related, *earlier], tex=piece.tex)
 
     def clauses(
         self, statements: list[Statement], declaring: list[Statement]
@@ -189,9 +189,10 @@ class _Reading:
         rule: Callable[[Parser], list[Clause]],
         omitted: dict[Any, Arguments | None] | None,
     ) -> tuple[list[list[Clause]], set[Any]]:
-        found, bare = [], set()
+        found, bare = list[list[Clause]](), set()
         for piece in pieces:
-            parser = Parser(piece.tokens, self.names(piece), omitted, any_letter=self.any_letter)
+            names = self.names(piece, [x for clauses in found for c in clauses for x in c.sides])
+            parser = Parser(piece.tokens, names, omitted, any_letter=self.any_letter)
             with _blaming(piece.text, timed=True):
                 found.append(rule(parser))
                 if parser.peek().kind != "end":
