@@ -66,6 +66,9 @@ def test_a_changed_formula_is_judged_from_its_own_premises(formula, old, new, ve
         ("dN/dt = -ZN\nN(0) = N_0", "N_t = N_0 e^{-Zt}", "N function, t variable"),
         (r"R = \alpha S e^{-\beta S}", r"\ln(R/S) = \ln\alpha - \beta S", ""),
         ("S(L) = 1/(1 + exp(L_50 - L))", "2 S(L_50) = 1", "S function, L variable"),
+        ("B^* = K/2\nF^{*} = r/2", "F^*B^* = rK/4", ""),
+        (r"\Delta B = rB - C" "\nC = rB/2", r"2\Delta B = rB", ""),
+        ("", "q(a + b) - q(a - b) = 2qb", ""),
         (r"F_{0.1} = 0.75 F_{max}", r"F_{0.1} < F_{max}", ""),
         (
             "N_{a+1,y+1} = N_{a,y} e^{-Z_{a,y}}",
@@ -87,6 +90,10 @@ def test_the_workbench_finds_its_own_letters_and_its_program_agrees(premises, cl
     [
         "N(t+1) = N(t-1) + 2N",
         "f(a+b) + f(a-b) = f(2a)",
+        "W(a+b) = W(a+2b) - W(b+0)",
+        "U(2c) + U(2k) = 2U(c + k)",
+        r"\frac{\Delta B}{\Delta N} = \frac{B}{N}",
+        "B^*/F^* = B/F",
         "Var(X+Y) = Var(X-Y) + Var(2Y)",
         r"\frac{\mathrm{SPR}}{\mathrm{SPR}_0} = \frac{R}{R_0}",
         r"\frac{YPR}{SPR} = \frac{Y}{S}",

@@ -1,7 +1,9 @@
 """Guess what the letters of some statements are, when nobody has declared them."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -14,7 +16,7 @@ from fishlib.proof._reading.tokens import Token
 from fishlib.proof._statements import letters
 
 _GREEK = "|".join(sorted({*greeks, "lamda"}, key=len, reverse=True))
-_LETTER = rf"(?i:{_GREEK})(?:bar|hat|tilde)?|[A-Za-z](?:bar|hat|tilde)?"
+_LETTER = rf"(?:(?i:{_GREEK})|[A-Za-z])(?:bar|hat|tilde|star)?"
 _WORDS = {*CONSTANTS, *CALLABLE, "d", "lim", "np", "sp", "math"} - {"beta", "gamma", "zeta"}
 _RUNNING = ("t", "tau", "theta", "x", "s", "u")  # N(t) is a whole function, and N(T) one value
 _UPRIGHT = re.compile(r"\\(?:mathrm|mathit|text|operatorname)\s*\{\s*([A-Za-z]{2,})\s*\}")
@@ -49,10 +51,13 @@ def guessed(texts: Sequence[str], known: Mapping[str, Any]) -> dict[str, str]:
     """Return a key of `KINDS` for each letter that is not `known`, in order of appearance."""
     words = {word for text in texts for word in _UPRIGHT.findall(text)}
     found: dict[str, str] = {}
-    for piece in (piece for text in texts for piece in pieces_of(text)):
+    pieces = [piece for text in texts for piece in pieces_of(text)]
+    for piece in pieces:
         for name, kind in _evidence(piece.tokens, words, piece.tex):
             if found.get(name) not in ("sequence", "index") and (kind or name not in found):
                 found[name] = kind
+    called = _only_called([piece.tokens for piece in pieces])
+    found |= {name: "function" for name in called if found.get(name) == ""}
     _join_subscripts(found, known)
     found |= {"t_0": "real"} if found.get("t_0") == "" else {}  # an age that is often negative
     taken = {spelling(name) for name in known}
@@ -62,6 +67,23 @@ def guessed(texts: Sequence[str], known: Mapping[str, Any]) -> dict[str, str]:
         for name, kind in found.items()
         if name not in taken and (name in single | words or not _is_spelt_from(name, single))
     }
+
+
+def _only_called(statements: Sequence[Sequence[Token]]) -> set[str]:
+    """Find each name that opens brackets twice in a statement and is never seen without one.
+
+    W(a + b) = W(a) + W(b) would be true of a factor, and that is hardly what was asked.
+    """
+    repeated, bare = set[str](), set[str]()
+    for tokens in statements:
+        opening = Counter[str]()
+        for token, after in pairwise([*tokens, Token("end", "")]):
+            if token.kind == "name" and after.text == "(" and not after.spaced:
+                opening[spelling(token.text)] += 1
+            elif token.kind == "name" and token.text not in _WORDS:
+                bare.update(_letters_in(spelling(token.text), is_latex=False))
+        repeated.update(name for name, count in opening.items() if count > 1)
+    return repeated - bare
 
 
 def _join_subscripts(found: dict[str, str], known: Mapping[str, Any]) -> None:
@@ -112,6 +134,8 @@ def _evidence(
         )
         *factors, last = [plain] if is_word else _letters_in(plain, is_latex)
         yield from ((factor, "") for factor in factors if factor not in _WORDS)
+        if after[:2] == ["^", "*"] or after[:4] == ["^", "{", "*", "}"]:
+            last = re.sub("(?=_)|$", "star", last, count=1)
         if last not in _WORDS:
             is_derived = plain != name or before[-2:] in (["Derivative", "("], ["diff", "("])
             is_called = (
@@ -140,11 +164,12 @@ def _parted(typed: str, after: Sequence[str]) -> tuple[str, str | None]:
 
 
 def _letters_in(name: str, is_latex: bool) -> list[str]:
-    """Split a product such as rK or FN_0. A word such as MSY is one letter."""
+    """Split a product such as rK or FN_0. A word such as MSY is one letter, and so is ΔB."""
     base, mark, below = name.partition("_")
     parts = re.findall(_LETTER, base)
     is_word = (len(parts) > 3 and not is_latex) or (len(parts) >= 3 and base.isupper())
-    if is_word or "".join(parts) != base or len(set(parts)) < len(parts):
+    is_change = len(parts) == 2 and parts[0] == "Delta"
+    if is_word or is_change or "".join(parts) != base or len(set(parts)) < len(parts):
         return [name]
     return [*parts[:-1], parts[-1] + mark + below]
 
