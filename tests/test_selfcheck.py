@@ -75,6 +75,35 @@ def test_a_whole_number_is_not_given_one_per_cent(solution, right, wrong):
     assert [question.mark(attempt).status for attempt in (right, wrong)] == ["right", "wrong"]
 
 
+@pytest.mark.parametrize(
+    "left",
+    ["2x", "2 x", "x^2", "x²", "-x", "1/x", "x + 1", "ln(x)", r"\ln x", r"\frac{x}{2}", "2*N(0)"],
+)
+def test_an_equation_that_is_not_solved_does_not_pass_for_its_last_side(left):
+    marks = [
+        answer("it", 786).mark(f"{left} = 786"),
+        answer("it", [786, 3]).mark(f"{left} = 786; 3"),
+        answer("it", r * K / 4).mark(f"{left} = r*K/4"),
+    ]
+    assert all(mark.status == "unreadable" and "not solved" in mark.reason for mark in marks)
+
+
+@pytest.mark.parametrize(
+    "left",
+    [
+        *("x", "B^*", "B*", "N(t + 1)", "N_{t+1}", "Y/R", "dY/dF", "F0.1", "half-life", "2015 SSB"),
+        *("x = 2*y", "beta", "gamma", "MSY (t)", r"\hat{N}_0", "2*393"),
+    ],
+)
+def test_an_answer_may_stand_after_its_name(left):
+    assert answer("it", 786).mark(f"{left} = 786")
+
+
+def test_a_first_side_may_be_the_answer_or_what_was_asked():
+    assert answer("it", K / 2).mark("K/2 = 0.5*K")
+    assert answer("it", sp.Eq(sp.log(B), r * t)).mark("ln(B) = r*t")
+
+
 class Hostile:
     def __str__(self):
         raise RuntimeError

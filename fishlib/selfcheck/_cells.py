@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from fishlib.errors import DataError
-from fishlib.proof._answers import number_of, read_expression
+from fishlib.proof._answers import number_of, read_expression, require_solved
 
 MOST_NUMBERS = 10_000
 Shape = tuple[int, ...]
@@ -81,6 +81,7 @@ def _is_row(cell: Any) -> bool:
 
 def _number(cell: Any) -> float | None:
     if isinstance(cell, str) and cell.strip():
+        require_solved(cell)
         cell = read_expression(cell, {})
     if isinstance(cell, sp.Expr):
         cell = number_of(cell)

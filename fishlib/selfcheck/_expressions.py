@@ -8,7 +8,15 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from fishlib.errors import DataError
-from fishlib.proof._answers import Formula, Objection, ProofError, Question, Ranges, read_expression
+from fishlib.proof._answers import (
+    Formula,
+    Objection,
+    ProofError,
+    Question,
+    Ranges,
+    read_expression,
+    require_solved,
+)
 from fishlib.selfcheck import _working
 from fishlib.selfcheck._mark import Key, Mark
 
@@ -50,6 +58,7 @@ def mark(key: Key, attempt: object) -> Mark:
         attempt = _working.last_line(lines)
     try:
         if isinstance(attempt, str):
+            require_solved(attempt, question.first_side_letters)
             objection = question.objection(read_expression(attempt, known, any_letter=True))
         else:
             objection = question.objection(question.tree_of(attempt, known))

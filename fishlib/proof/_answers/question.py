@@ -113,6 +113,12 @@ class Question:
     def given_letters(self) -> set[str]:
         return set(letters_of(self._facts))
 
+    @property
+    def first_side_letters(self) -> set[str]:
+        """The letters on which an answer's first side may do arithmetic, as in K/2 = 0.5*K."""
+        asked, answer = self._claim.sides
+        return set(letters([answer] if _letter(asked) is not None else [asked, answer]))
+
     def counterexample(self, link: Link) -> Counterexample | None:
         """Look for a case of the premises in which a written relation fails."""
         if link.sign != "=":
