@@ -20,6 +20,7 @@ _failed_notebooks: set[Path] = set()
 
 def pytest_collection_finish() -> None:
     gc.freeze()  # or every collection would scan all the libraries and notebooks again
+    gc.set_threshold(100_000, 50, 1000)  # what lasts is mostly in sympy's caches, and stays there
 
 
 def pytest_runtest_setup(item: pytest.Item) -> None:

@@ -142,7 +142,7 @@ def _serve(
 
     os.setsid()
     detached.set()
-    gc.freeze()  # a collection would copy every page that is shared with the server
+    gc.disable()  # a chapter leaves little garbage, and scanning copies the server's pages
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(env)

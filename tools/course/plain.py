@@ -1,6 +1,7 @@
 """Turn the book's MyST into the plain Markdown that any Jupyter can show."""
 
 import re
+from functools import cache
 from pathlib import Path
 
 from pybtex.backends.plaintext import Backend
@@ -104,6 +105,7 @@ def _keys(content: str) -> list[str]:
     return [key.strip() for key in content.split(",")]
 
 
+@cache
 def _text(latex: str) -> str:
     return str(Text.from_latex(latex).render(Backend()))
 
