@@ -20,6 +20,7 @@ PROBES = {
     "import matplotlib.figure; matplotlib.figure.Figure": None,
     "matplotlib.pyplot": "AttributeError",
     "import matplotlib.pyplot as plt; assert plt is matplotlib.pyplot; plt.plot([1])": None,
+    "plt.title(r'$\\nonsense$'); plt.show()": "ValueError",
     "import pandas; assert '...' not in repr(pandas.DataFrame([['a long cell'] * 9]))": None,
     "from concurrent.futures import ProcessPoolExecutor\n"
     "def double(x): return 2*x\n"

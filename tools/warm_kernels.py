@@ -2,7 +2,7 @@
 
 Importing them is a third of a chapter's time. Each kernel is still a new process that has run no
 cell and no check, and `_as_if_new` hides what the fork would give away. The book's build starts
-its kernels in the ordinary way.
+its kernels in the ordinary way, and lays out the figures that are only drawn here.
 """
 
 import gc

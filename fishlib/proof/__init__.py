@@ -15,9 +15,9 @@ private stages, of which each imports only those above it:
     _records      a formula with its verdict, its lineage, and the words for it
 
 Between the stages and the course stand `_proving`, which proves one claim, and `_derivation`,
-which follows worked steps. `_answers` is all that `fishlib.selfcheck` uses. `_desk` takes
-requests from a web page. `_platform` is all that needs scipy or threads, `_numerics` stands in
-for scipy, and `_moved` keeps old import paths working.
+which follows worked steps and keeps what they share in `_groundwork`. `_answers` is all that
+`fishlib.selfcheck` uses. `_desk` takes requests from a web page. `_platform` is all that needs
+scipy or threads, `_numerics` stands in for scipy, and `_moved` keeps old import paths working.
 
 To add a method of proof, subclass `Method` in `_symbolic`. Give it `words`, which complete
 "Proved …" in the record, and `proves(goal, context)`, which returns False if it cannot tell.

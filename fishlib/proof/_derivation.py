@@ -207,6 +207,8 @@ def _is_rearranged(claim: Claim, source: Formula) -> bool:
     old, new = (claim.premises.reduce(link.gap) for link in (*links, *claim.goals))
     if sp.count_ops(old) + sp.count_ops(new) > _LARGEST or is_zero(old):
         return False
+    if new in (old, -old):
+        return True
     kept = [base for base, power in factors(new) if power > 0]
     live = [base for base, power in factors(old) if power > 0]
     lost = [base for base in live if not {base, -base} & {*kept}]

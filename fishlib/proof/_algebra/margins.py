@@ -55,10 +55,15 @@ class _Work:
     nesting: int  # of the arguments in `signs`
 
 
-@lru_cache(maxsize=4096)
 def search(expr: sp.Expr, wanted: Signs, bounds: tuple[Bound, ...], deepest: int) -> Origins | None:
     """Show that `expr` has a wanted sign. Return the origins of the bounds that it took."""
-    bounds = tuple(_connected(expr, list(bounds)))
+    return _search(expr, wanted, tuple(_connected(expr, list(bounds))), deepest)
+
+
+@lru_cache(maxsize=4096)
+def _search(
+    expr: sp.Expr, wanted: Signs, bounds: tuple[Bound, ...], deepest: int
+) -> Origins | None:
     for bound in bounds:  # a letter that is pinned to a number is that number
         if bound.signs == ZERO and len(bound.expr.free_symbols) == 1:
             for (move,) in _eliminations(bound.expr, ZERO)[:1]:

@@ -102,8 +102,9 @@ def straight_line(expr: sp.Expr, compiled: Callable[[sp.Expr], Program]) -> Prog
     def name_of(part: sp.Expr) -> str:
         if part not in names:
             source = source_of(part)
-            names[part] = f"part{len(names)}"
-            lines.append(f"    {names[part]} = {source}\n")
+            names[part] = source if source in held else f"part{len(names)}"
+            if source not in held:  # a constant needs no line, and lines are slow to compile
+                lines.append(f"    {names[part]} = {source}\n")
         return names[part]
 
     def source_of(part: sp.Expr) -> str:
@@ -126,7 +127,7 @@ def straight_line(expr: sp.Expr, compiled: Callable[[sp.Expr], Program]) -> Prog
         return f"float({hold(function)}({', '.join(operands)}))"
 
     result = name_of(expr)
-    opening = f"def program(values):\n    values.spend({cost + 2 * len(lines)})\n"
+    opening = f"def program(values):\n    values.spend({cost + 2 * len(names)})\n"
     exec(_code(f"{opening}{''.join(lines)}    return {result}"), held)
     return cast(Program, held["program"])
 

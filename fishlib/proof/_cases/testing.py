@@ -118,12 +118,11 @@ class Tester(Search):
         cases, rejected = list(cases), 0
         for written in self.claim.written:
             seen = {written.evaluated().content()}
-            for slip, mutant in mutants(written, keep_length=keep_length):
-                is_in_a_branch = outline(mutant) == outline(written)
-                tests, mutant = self.claim.goals_of(mutant, written), mutant.evaluated()
-                if mutant.content() in seen:
+            for slip, slipped in mutants(written, keep_length=keep_length):
+                tests, mutant = self.claim.goals_of(slipped, written), slipped.evaluated()
+                if (content := mutant.content()) in seen:
                     continue
-                seen.add(mutant.content())
+                seen.add(content)
                 tests, again = tee(tests)
                 if any(self._is_rejected(test, cases, passes) for test in tests):
                     rejected += 1
@@ -131,7 +130,7 @@ class Tester(Search):
                     continue
                 elif any(self._is_rejected_far(test, cases, passes) for test in again):
                     rejected += 1
-                elif not is_in_a_branch:  # a branch may honestly never be taken
+                elif outline(slipped) != outline(written):  # a branch may honestly never be taken
                     raise VacuousError(
                         f"{self.name}: the check still passes after {slip}, so it cannot see "
                         f"that part of the claim. Test a more general case, or more tightly.\n"

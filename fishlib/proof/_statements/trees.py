@@ -204,11 +204,11 @@ def unshared(expr: sp.Basic, *, signed: bool = True) -> sp.Basic:
 def moved(expr: sp.Basic, place: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
     """Put values for letters. A bound variable keeps no sign that it owed to one of them."""
     moves = tuple((x, value) for x, value in place.items() if x != value)
-    return _moved(expr, moves) if moves else expr
+    return _substituted(expr, moves) if moves else expr
 
 
 @lru_cache(maxsize=4096)
-def _moved(expr: sp.Basic, moves: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> sp.Basic:
+def _substituted(expr: sp.Basic, moves: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> sp.Basic:
     signed = all(admits(x, value) for x, value in moves)
     return unshared(expr, signed=signed).subs(dict(moves), simultaneous=len(moves) > 1)
 
