@@ -351,3 +351,12 @@ def test_a_claim_in_words_takes_its_status_from_a_truth_value(holds, status):
 def test_a_claim_needs_a_truth_value_or_a_reason(holds):
     with pytest.raises(StatementError):
         claimed("x", source="s", holds=holds)
+
+
+def test_a_solution_may_be_one_constant_letter():
+    t, (r, K, B_0), B = variables("t"), parameters("r K B_0"), functions("B")  # noqa: F841
+    growth = define("growth", "B'(t) = r B(t) (1 - B(t)/K)")
+    assert verify("B(t) = K", given=[growth, define("full", "B(0) = K")]).verdict == "proved"
+    for claim in ("B(t) = K", "B(t) <= K", "B(t) = B_0"):
+        with pytest.raises(FalseClaimError, match="Counterexample"):
+            verify(claim, given=[growth, define("start", "B(0) = B_0")])

@@ -78,7 +78,7 @@ def leftover(link: Link, premises: Premises) -> sp.Expr:
     """Return what a false claim leaves over: in the equation it claims to solve, if any."""
     residual = premises.reduce(link.left) - premises.reduce(link.right)
     context = Context(premises, premises.known, ())
-    if solutions := next(candidates([residual], {}, premises), None):
+    if link.sign == "=" and (solutions := next(candidates([residual], {}, premises), None)):
         x = premises.steps[next(iter(solutions))].variable
         with suppress(Unmet):
             duties = [*running_duties(solutions, x, context), *starting_duties(solutions, context)]

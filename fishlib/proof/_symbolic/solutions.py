@@ -177,7 +177,10 @@ def running_duties(solutions: Solutions, x: sp.Symbol, context: Context) -> Iter
     for function, solution in solutions.items():
         step = context.premises.steps[function]
         if step.is_differential:
-            advanced = context.reduce(sp.Derivative(_call(solution, x), x))
+            curve = _call(solution, x)
+            # The rules refuse the slope of a bare letter, but in B(t) = K it is meant as constant.
+            is_bare = curve.is_Symbol and curve not in context.premises.explicit
+            advanced = curve.diff(x) if is_bare else context.reduce(sp.Derivative(curve, x))
         else:
             advanced = unrolled(context.reduce(_call(solution, x + step.order)), context)
         with context.using_premises():
