@@ -67,7 +67,8 @@ def test_a_changed_formula_is_judged_from_its_own_premises(formula, old, new, ve
         (r"R = \alpha S e^{-\beta S}", r"\ln(R/S) = \ln\alpha - \beta S", ""),
         ("S(L) = 1/(1 + exp(L_50 - L))", "2 S(L_50) = 1", "S function, L variable"),
         ("B^* = K/2\nF^{*} = r/2", "F^*B^* = rK/4", ""),
-        (r"\Delta B = rB - C" "\nC = rB/2", r"2\Delta B = rB", ""),
+        (r"\Delta B = rB - C" "\nC = rB/2", r"2\Delta B = rB", "DeltaB real"),
+        (r"\Delta N = -Z N", r"\Delta N/N = -Z", "DeltaN real"),
         ("", "q(a + b) - q(a - b) = 2qb", ""),
         (r"F_{0.1} = 0.75 F_{max}", r"F_{0.1} < F_{max}", ""),
         (

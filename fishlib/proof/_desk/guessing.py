@@ -59,7 +59,8 @@ def guessed(texts: Sequence[str], known: Mapping[str, Any]) -> dict[str, str]:
     called = _only_called([piece.tokens for piece in pieces])
     found |= {name: "function" for name in called if found.get(name) == ""}
     _join_subscripts(found, known)
-    found |= {"t_0": "real"} if found.get("t_0") == "" else {}  # an age that is often negative
+    signed = (name for name in found if re.fullmatch("t_0|Delta[A-Za-z].*", name))
+    found |= {name: "real" for name in signed if not found[name]}  # both are often negative
     taken = {spelling(name) for name in known}
     single = {name for name in [*found, *taken] if re.fullmatch(rf"({_LETTER})(_\w+)?", name)}
     return {
