@@ -57,7 +57,7 @@ def course(
 
     with time_limit(name, seconds):
         # 3. Solve the premises, each for one letter.
-        claim = _claim(name, draft, given, last)
+        claim = _claim(name, draft, given, shared, last)
         tester = Tester(claim, over) if over else shared.tester(claim)
         require_slopes(claim)
 
@@ -95,14 +95,16 @@ def course(
     return ruled(draft, verdict, used, evidence)
 
 
-def _claim(name: str, draft: Formula, given: Sequence[Formula], last: Line | None) -> Claim:
+def _claim(
+    name: str, draft: Formula, given: Sequence[Formula], shared: Groundwork, last: Line | None
+) -> Claim:
     """Steps may lead through premises that cannot be solved. The last line then serves for them."""
-    if last is None:
-        return claim_of(name, draft.clauses, given, draft.where)
+    solve = partial(shared.premises, any_root=last is not None)
     try:
-        solve = partial(last.shared.premises, any_root=True)
         return claim_of(name, draft.clauses, given, draft.where, solve)
     except UndecidedError:
+        if last is None:
+            raise
         return last.tester(*last.sources).claim
 
 

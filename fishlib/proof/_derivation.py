@@ -176,8 +176,8 @@ def _holds(line: Line, sources: Sequence[Formula]) -> bool | None:
 
 def _proof(line: Line, tester: Tester | None) -> Proof:
     """Try the line as a rearrangement, then with its operators as letters, then in full."""
-    for source in line.sources if _is_one_equation(line.clauses) else ():
-        if not _is_one_equation(source.clauses):
+    for source in line.sources:
+        if not (_is_one_equation(line.clauses) and _is_one_equation(source.clauses)):
             continue
         with suppress(UndecidedError, StatementError):
             claim = line.claim(*(other for other in line.sources if other is not source))

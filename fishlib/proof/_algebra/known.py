@@ -24,7 +24,7 @@ from fishlib.proof._algebra.signs import (
     Signs,
     signs,
 )
-from fishlib.proof._statements.trees import BINDERS, dummy, moved, outermost, unshared
+from fishlib.proof._statements.trees import BINDERS, dummy, moved, outermost, rebuilt, unshared
 
 _OPAQUE = (AppliedUndef, sp.Derivative, sp.Subs, sp.Limit, sp.floor, sp.ceiling, *BINDERS)
 _MOST_CASES = 64
@@ -194,8 +194,7 @@ class Known:
 
         def hide(node: sp.Basic, is_asked: bool) -> sp.Basic:
             if not isinstance(node, _OPAQUE):
-                args = [hide(arg, is_asked) for arg in node.args]
-                return node.func(*args) if args != list(node.args) else node
+                return rebuilt(node, (hide(arg, is_asked) for arg in node.args))
             if node not in masks:
                 found = self._of_binder(node) if is_asked and isinstance(node, BINDERS) else ANY
                 masks[node] = _mask(node, found if found != ANY else signs(node, 0))

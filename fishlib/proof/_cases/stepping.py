@@ -188,10 +188,9 @@ class Stepper(dict[sp.Symbol, float]):
             state = list(leg(b))
         legs, inner = legs if start < end else legs[::-1], cuts[1:-1]
         for place, each in enumerate(system):
-            if abs(end - start) > abs(
-                self._paths.get((each.name, end > start), (start,))[0] - start
-            ):
-                self._paths[each.name, end > start] = end, _component(legs, inner, place)
+            way = each.name, end > start
+            if abs(end - start) > abs(self._paths.get(way, (start,))[0] - start):
+                self._paths[way] = end, _component(legs, inner, place)
 
 
 def _component(
